@@ -74,12 +74,14 @@ def against_optuna() -> list[Figure]:
 
 
 def _losses(site: dict[str, Any]) -> list[float]:
-    """How far each layout falls behind each one that it contains, with the site's best fluid."""
+    """Find how far each layout falls behind each one that it contains, with the best fluid."""
     asked = site | {"objective": "power", "regime": "subcritical", "expander": "turbine", "top": 1}
     kw = {}
     for first in api.recommend(**asked, quick=True, save=False).designs:
+        # A single radial wheel has no port, so the layouts are nested only with the same machine.
+        asked |= {"fluid": first.fluid, "expander": "steam" if first.fluid == "Water" else "axial"}
         for layout in LAYOUTS.keys() - {"dual-fluid"}:
-            answer = api.optimize(**asked, fluid=first.fluid, layout=layout, save=False, jobs=1)
+            answer = api.optimize(**asked, layout=layout, save=False, jobs=1)
             kw[layout] = answer.designs[0].net_power_kw if answer.designs else 0.0
     pairs = [(outer, inner) for outer in kw for inner, _ in LAYOUTS[outer].contains]
     return [1 - kw[outer] / kw[inner] for outer, inner in pairs if kw[inner]]

@@ -4,11 +4,11 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from benchmarks.figures import Figure
-from rankine_query.generator.search.problem import Problem
-from rankine_query.generator.search.solve import search
-from rankine_query.query.engine.refine import SearchTask, searched
+from rankine_query.generator.search.local import Trial
+from rankine_query.query.engine.refine import SearchTask, merit_of, searched
 from rankine_query.query.engine.survey import survey
 from rankine_query.query.request import Choice, Request
 from rankine_query.store.errors import InfeasibleError
@@ -37,6 +37,13 @@ def sites(count: int, seed: int = 11) -> list[Site]:
     return found
 
 
+def _standing(trial: Trial, request: Request) -> tuple[bool, bool, float]:
+    """Rank a plant as an answer does. Plants that lose money go by how near they come to paying."""
+    merit = merit_of(trial.plant, request.choice.objective, request.finance, 1)
+    nearness = merit_of(trial.plant, "pi", request.finance, 1)
+    return trial.feasible, merit > 0, merit if merit > 0 else nearness
+
+
 def compared(site: Site, fluid: str, objective: str) -> tuple[float, float, float] | None:
     """Optimize one fluid with the default model and with each sized one, and keep the better.
 
@@ -48,20 +55,20 @@ def compared(site: Site, fluid: str, objective: str) -> tuple[float, float, floa
     task = SearchTask(request, survey(site, request.assumptions), candidate)
     try:
         problem = task.problem()
-        goal, default = searched(task, problem)
+        _, default = searched(task, problem)
     except InfeasibleError:
         return None
     if not default.feasible:
         return None
     start, results = dict(zip(problem.names, default.x, strict=True)), []
     for model in SIZED_MODELS:
-        sized = Problem(
-            problem.site, candidate, replace(request.assumptions, exchanger_model=model)
-        )
-        best = search(sized, goal, start)
+        asked = replace(request, assumptions=replace(request.assumptions, exchanger_model=model))
+        again = task._replace(request=asked, start=start)
+        sized = again.problem()
+        _, best = searched(again, sized)
         x = sized.start(dict(zip(sized.names, best.x, strict=True)) | start)
         results.append((best, sized.simulate(x, default.machine)))
-    best, same_cycle = max(results, key=lambda pair: pair[0].rank)
+    best, same_cycle = max(results, key=lambda pair: _standing(pair[0], request))
     return (
         100 * (default.plant.net_power_w / same_cycle.net_power_w - 1),
         100 * (default.plant.net_power_w / best.plant.net_power_w - 1),
@@ -80,7 +87,8 @@ def _sizes(name: str, percent: np.ndarray) -> list[Figure]:
 def run() -> list[Figure]:
     pairs, found = list(product(sites(SITES), FLUIDS)), {}
     for objective in ("npv", "power"):
-        found[objective] = np.array([row for p in pairs if (row := compared(*p, objective))]).T
+        rows = Parallel(-1)(delayed(compared)(*pair, objective) for pair in pairs)
+        found[objective] = np.array(list(filter(None, rows))).T
     same_cycle, power, investment = found["npv"]
     return [
         Figure("Pairs of site and fluid that have a design", len(power)),
