@@ -4,6 +4,7 @@ The calling process works through the items itself, and each worker process join
 loaded what it needs. A short run therefore never waits for a worker to start.
 """
 
+import atexit
 import gc
 import os
 import sys
@@ -31,6 +32,7 @@ _IDLE_TIMEOUT_S = 300
 _GC_THRESHOLD = 100_000  # The search makes few cycles, and looking for them takes 5 % of its time.
 # Workers that are ready, kept for the next command of this process.
 _idle_workers: list[Any] = []
+atexit.register(_idle_workers.clear)  # If they outlive its modules, loky prints a traceback.
 
 
 def _failure(error: BaseException) -> RankineError:
