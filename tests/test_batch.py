@@ -80,6 +80,26 @@ def test_the_summary_adds_up(sites):
     ]  # fmt: skip
 
 
+def test_the_summary_names_a_steam_plant_and_ends_on_the_verdict(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("name,T,Flow\nKiln,450,60\n")
+    _, table, verdict = run(path, "--fluid", "water").stderr.split("\n\n")
+    assert table.splitlines()[-1].split()[:3] == ["2", "Kiln", "steam"]
+    assert verdict.startswith("1 of 1 site pays")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warns"), [("450,193.000", True), ("450,193.000\n420.5,85.500", False)]
+)
+def test_a_point_that_may_group_thousands_gets_a_warning(tmp_path, rows, warns):
+    (path := tmp_path / "sites.csv").write_text(f"T (°C),Flow (kg/h)\n{rows}\n", encoding="utf-8")
+    said = " ".join(run(path).stderr.split())
+    assert ("is read as 193; if the point groups thousands" in said) == warns
+    assert "Chance" in said  # though it is nil at every site
+    assert "kW in all" in said
+    meant = rankine_query.batch(path, source="flue-gas", decimal="comma").outcomes[0]
+    assert meant["source_flow_kg_s"] == pytest.approx(193_000 / 3600)
+
+
 def test_one_site_in_five_systems_of_units(tmp_path):
     """10 kg/s of air at 400 °C, by hand: 1.2922 kg/Nm³, 0.07517 lb/scf, 0.5243 kg/m³ when hot."""
     path = tmp_path / "air.csv"

@@ -79,7 +79,7 @@ def answer(*designs, **options):
     [
         (200, "likely", "Likely to pay (about 9 in 10)", "It loses money below 95.5 EUR/MWh"),
         (110, "uncertain", "May or may not pay", "It loses money below 95.5 EUR/MWh"),
-        (60, "unlikely", "Unlikely to pay", "It pays above 95.5 EUR/MWh"),
+        (60, "unlikely", "Unlikely to pay", "It would pay above 95.5 EUR/MWh"),
     ],
 )
 def test_the_verdict_has_three_levels_and_says_what_would_change_it(price, outlook, lead, turn):

@@ -141,14 +141,14 @@ def batch_command(
             untold = [note for note in screening.notes if note not in told]
             say(
                 *_note_blocks(untold, "Assumed" if told else "Understood"),
-                paragraph(summary["verdict"]),
                 *map(table_text, overview.site_list(summary, screening.display)),
+                paragraph(summary["verdict"]),
             )
     if not (as_json or is_piped):
         last = (
             f"Every row is in {output}." if output else "For every row, add --output designs.xlsx."
         )
-        show(f"\n{last}")
+        show(last)
 
 
 def _note_blocks(notes: list[str], title: str = "Understood") -> Iterator[str]:

@@ -112,6 +112,10 @@ def _rows(count: int) -> str:
     return f"{count:,} row{'s' * (count != 1)}"
 
 
+def _power(mw: float) -> str:
+    return f"{figure(mw)} MW" if mw >= 1 else f"{figure(1e3 * mw)} kW"
+
+
 def _is_doubted(outcome: Outcome) -> bool:
     return any(each.code.startswith("implausible_") for each in outcome.get("doubts", ()))
 
@@ -135,7 +139,7 @@ def _verdict(
         verdict = "No row could be designed, so nothing is known of what pays"
     if paying:
         verdict += (
-            f": {figure(totals['paying_net_power_mw'])} MW for "
+            f": {_power(totals['paying_net_power_mw'])} for "
             f"{display.show('money', totals['paying_investment_eur'])}, with an NPV of "
             f"{display.show('money', totals['paying_npv_eur'])}"
         )
@@ -144,11 +148,9 @@ def _verdict(
     if paying and totals["repeated_rows"]:
         verdict += f", and leave out {_rows(totals['repeated_rows'])} with a repeated stack"
     if doubted_mw:
-        doubted = f"{figure(sum(doubted_mw))} MW from {_rows(len(doubted_mw))}"
+        doubted = f"{_power(sum(doubted_mw))} from {_rows(len(doubted_mw))}"
         verdict += f". That includes {doubted} with implausible input"
-    words = _STATUS_WORDS | {
-        OK: f"with a {stage} design ({figure(totals['net_power_mw'])} MW in all)"
-    }
+    words = _STATUS_WORDS | {OK: f"with a {stage} design ({_power(totals['net_power_mw'])} in all)"}
     counts = (f"{count:,} {words[status]}" for status, count in statuses.items() if count)
     return f"{verdict}. Rows: {', '.join(counts)}."
 

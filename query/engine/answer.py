@@ -109,7 +109,7 @@ def odds_in_words(design: Design) -> str:
 def _turning_points(best: Design, finance: Finance, display: Display) -> str:
     """Name the price, and the investment, at which the NPV would change its sign."""
     price = best.break_even_price_eur_mwh or 0.0
-    price_words, cost_words = ("below", "more") if pays(best) else ("above", "less")
+    price_words, cost_words = ("below", "costs more") if pays(best) else ("above", "cost less")
     changes = [f"{price_words} {display.show('price', price)}"] if price > 0 else []
     schedule = schedule_of(finance)
     if schedule.npv.per_eur_invested > 0:
@@ -118,8 +118,8 @@ def _turning_points(best: Design, finance: Finance, display: Display) -> str:
             + (best.npv_eur or 0) * schedule.scale / schedule.npv.per_eur_invested
         )
         if eur > 0:
-            changes.append(f"if it costs {cost_words} than {display.show('money', eur)}")
-    result = "loses money" if pays(best) else "pays"
+            changes.append(f"if it {cost_words} than {display.show('money', eur)}")
+    result = "loses money" if pays(best) else "would pay"
     return f" It {result} {', or '.join(changes)}." if changes else ""
 
 

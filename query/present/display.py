@@ -182,10 +182,15 @@ def fluid_name(name: str, *, short: bool = False) -> str:
     ['cyclohexane', 'carbon dioxide', 'n-pentane', 'R245fa']
     >>> fluid_name("MM"), fluid_name("MM/MDM@0.3")
     ('hexamethyldisiloxane (MM)', 'MM/MDM')
+    >>> fluid_name("Water"), fluid_name("Ethanol/Water")
+    ('steam', 'ethanol/water')
     """
     if "/" in name:
-        parts = name.partition("@")[0].split("/")
-        return "/".join(fluid_name(part, short=True) for part in parts)
+        return "/".join(_substance_name(part, True) for part in name.partition("@")[0].split("/"))
+    return "steam" if name == "Water" else _substance_name(name, short)
+
+
+def _substance_name(name: str, short: bool) -> str:
     if name in _FLUID_NAMES:
         return name if short and " (" in _FLUID_NAMES[name] else _FLUID_NAMES[name]
     if re.match(r"[A-Z]+\d|REFPROP", name):
@@ -196,7 +201,7 @@ def fluid_name(name: str, *, short: bool = False) -> str:
 
 def fluids_name(design: Design, *, short: bool = False) -> str:
     """Name a design's working fluid, with a pair's mass shares and a cascade's bottom fluid."""
-    name = "steam" if design.fluid == "Water" else fluid_name(design.fluid, short=short)
+    name = fluid_name(design.fluid, short=short)
     if (share := design.mixture_mass_fraction) is not None:
         name += f" {100 * share:.0f}/{100 - 100 * share:.0f}"
     if design.bottom_fluid:

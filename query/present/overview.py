@@ -176,7 +176,7 @@ def site_list(summary: Mapping[str, Any], display: Display) -> list[Table]:
         Column("Units", "count", lambda site: site["units"] if site["units"] > 1 else None, True),
         Column("Source", "temperature", "source_temperature_c"),
         *(POWER._replace(title="Power"), INVESTMENT._replace(title="Cost"), NPV, PAYBACK),
-        CHANCE._replace(field=lambda site: site.get("probability_of_paying"), optional=True),
+        CHANCE,
     )
     reasons = (
         Column("Rows", "count", lambda each: f"{each['count']:,}"),

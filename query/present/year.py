@@ -129,9 +129,6 @@ def sizes(design: Design, display: Display) -> Table:
             filter(None, (size["name"], "chosen" * (size == design.year["design_point"])))
         )
 
-    def fluid(size: Mapping[str, Any]) -> str:
-        return "steam" if size["fluid"] == "Water" else fluid_name(size["fluid"], short=True)
-
     columns = (
         Column("Size", "text", mark),
         Column("Power", "power", "net_power_kw"),
@@ -141,7 +138,7 @@ def sizes(design: Design, display: Display) -> Table:
         Column("Flow", "mass_flow", "flow_kg_s"),
         Column("Source", "temperature", "temperature_c"),
         Column("Sink", "temperature", "sink_temperature_c"),
-        Column("Fluid", "text", fluid),
+        Column("Fluid", "text", lambda size: fluid_name(size["fluid"], short=True)),
     )
     tried = design.year.get("sizes", [])
     all_lose = all(size["npv_eur"] <= 0 for size in tried)

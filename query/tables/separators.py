@@ -15,6 +15,7 @@ from rankine_query.query.input.quantities import (
 )
 from rankine_query.query.input.spelling import UnitError
 from rankine_query.query.tables.cells import clean_text
+from rankine_query.query.tables.column_doubts import Caution
 from rankine_query.query.tables.table import Table
 from rankine_query.store.errors import Notice
 
@@ -52,7 +53,7 @@ def decimal_marks(
     doubtful = [each for at in columns if not own[at] for each in unclear[at]]
     if not shared and doubtful:
         shared = _marks_of_other_columns(table)
-    if not shared and doubtful:
+    if is_custom := bool(doubtful) and not shared:
         shared, reason = _by_custom(table, doubtful, [each.unit for each in columns.values()])
     marks = {at: next(iter(x)) if len(x := own[at] or shared) == 1 else None for at in columns}
     for at, mark in marks.items():
@@ -61,12 +62,21 @@ def decimal_marks(
             why = "as its column shows" if own[at] else reason
             text = f"{digits} in {table.headers[at]!r} is read as {parse_number(digits, mark):g}"
             notes.append(Notice(f"{text}, {why} (see --decimal)", "decimal_mark"))
+        elif mark and is_custom and (digits := _first_round(unclear[at])):
+            text = f"{digits} in {table.headers[at]!r} is read as {parse_number(digits, mark):g}"
+            remedy = "if the point groups thousands, give --decimal comma"
+            notes.append(Caution(f"{text}; {remedy}", "decimal_mark"))
     return marks
 
 
 def _quantities(cells: Iterable[Any]) -> list[tuple[str, str]]:
     texts = dict.fromkeys(x for x in cells if isinstance(x, str) and ("," in x or "." in x))
     return [each for text in texts if (each := split_quantity(clean_text(text)))]
+
+
+def _first_round(quantities: list[tuple[str, str]]) -> str:
+    """Return the first number that ends in two zeros, as thousands often do and decimals seldom."""
+    return next((digits for digits, _ in quantities if digits.endswith("00")), "")
 
 
 def _proved(quantities: list[tuple[str, str]]) -> set[str]:
@@ -108,8 +118,7 @@ def _by_custom(
     """Return the mark that the file's units, language and delimiter speak for, and the reason."""
     is_german = any(map(_GERMAN.search, table.headers))
     has_commas = any("," in digits for digits, _ in unclear)
-    # Decimals seldom end in two zeros, and thousands often do.
-    is_round = any(digits.endswith("00") for digits, _ in unclear)
+    is_round = bool(_first_round(unclear))
     is_us = any(map(is_us_unit, {*units, *(unit for _, unit in unclear)}))
     if is_us and not is_german and (table.delimiter != ";" or (has_commas and is_round)):
         return {"."}, "as the file is in US units"
