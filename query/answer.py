@@ -111,7 +111,9 @@ class Answer:
         return pandas.DataFrame(self.to_rows(), index=ranks).dropna(axis="columns", how="all")
 
     def __repr__(self) -> str:
-        counts = f"designs: {len(self.designs)}, warnings: {len(self.warnings)}"
+        from rankine_query.query.present.wording import warnings_of
+
+        counts = f"designs: {len(self.designs)}, warnings: {len(warnings_of(self))}"
         return f"<{type(self).__name__}: {self.verdict} ({counts})>"
 
     def _repr_html_(self) -> str:

@@ -116,6 +116,13 @@ def test_a_banned_fluid_does_not_lead():
     assert alone.outlook == "unlikely"
 
 
+def test_the_repr_counts_a_fluids_flags_as_a_warning():
+    found = answer()
+    assert found.best.flags
+    assert not found.warnings
+    assert "warnings: 1" in repr(found)
+
+
 def test_an_answer_suits_a_notebook():
     found = answer()
     for key, value in found.to_dict().items():

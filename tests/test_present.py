@@ -54,3 +54,17 @@ def test_the_workbook_shows_the_datas_numbers_under_readable_headers():
         100 * record["probability_of_paying"]
     )
     assert ("Discount rate", "9 %", "Stated") in [row[:3] for row in book["Assumptions"].values]
+
+
+def test_the_workbook_does_not_call_a_lists_own_hours_assumed():
+    site = {"Source": "air", "Temperature (°C)": 350, "Flow (kg/s)": 10}
+    rows = [site | {"Running hours": 4000}, site | {"Running hours": None}]
+    screening = rq.batch(rows, hours=6000, jobs=1)
+    sheet = openpyxl.load_workbook(io.BytesIO(screening.to_bytes("xlsx")))["Assumptions"]
+    ((value, origin, remark),) = [row[1:] for row in sheet.values if row[0] == "Hours"]
+    assert (value, origin) == ("Column 'Running hours'", "From the list")
+    assert "6,000 h a year" in remark
+    for record, hours in zip(screening.records(), (4000, 6000), strict=True):
+        assert record["energy_mwh_year"] == pytest.approx(
+            record["net_power_kw"] * hours / 1e3, 1e-5
+        )

@@ -135,6 +135,13 @@ def test_the_figures_of_a_choice_are_legible():
         assert_legible(picture)
 
 
+def test_a_gap_in_a_predicted_map_is_not_said_to_have_no_plant():
+    (picture,) = (
+        each for each in pictures_of(api.recommend(quick=True, **GAS)) if each.name == "map"
+    )
+    assert "too uncertain" in picture.caption
+
+
 def test_the_pinch_is_marked_where_the_streams_are_closest():
     hot, cold, mark = figure_of(plant("basic"), "tq-heater").axes[0].lines[:3]
     gaps = np.subtract(hot.get_ydata(), cold.get_ydata())

@@ -223,7 +223,9 @@ class Screening:
     def _sheets(self) -> list[workbook.Sheet]:
         place, defaults = site_namer(self.reader), self.reader.defaults
         sites = (place(at) | outcome for at, outcome in enumerate(self.outcomes))
-        settings = overview.assumptions(self.finance, build_assumptions(defaults), defaults.keys())
+        common = overview.assumptions(self.finance, build_assumptions(defaults), defaults.keys())
+        headers = {column.option: column.header for column in self.reader.columns}
+        settings = overview.with_columns(common, headers)
         return workbook.site_list_sheets(sites, self.summary(), self.notes, settings, self.display)
 
     def _headers(self, units: str) -> list[str]:

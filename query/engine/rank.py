@@ -114,9 +114,10 @@ def pays(design: Design) -> bool:
 def why_unusable(fluid: str, bottom_fluid: str | None = None) -> str | None:
     """Say why no new plant should use these fluids, or return None if nothing speaks against it."""
     for part in (*components(fluid), *(components(bottom_fluid) if bottom_fluid else ())):
+        if part.ozone_controlled:
+            return f"{part.name} is banned in new plants, because it {part.excluded_reason}"
         if part.excluded_reason:
-            is_what = "is banned in new plants" if part.ozone_controlled else "is not fit for use"
-            return f"{part.name} {is_what}: {part.excluded_reason}"
+            return f"{part.name} is not fit for use: {part.excluded_reason}"
     return None
 
 

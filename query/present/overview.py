@@ -213,6 +213,22 @@ def assumptions(
     return Facts("Stated", own), Facts("Assumed", chief), Facts("Other defaults", others)
 
 
+def with_columns(groups: Sequence[Facts], headers: Mapping[str, str]) -> list[Facts]:
+    """Put first the assumptions that a site list states. ``headers`` names each option's column."""
+    by_label = {wording.title(option): header for option, header in headers.items()}
+    listed = [
+        Fact(fact.label, f"Column {header!r}", f"A row with an empty cell takes {fact.value}.")
+        for group in groups
+        for fact in group.facts
+        if (header := by_label.get(fact.label)) is not None
+    ]
+    rest = (
+        group._replace(facts=[fact for fact in group.facts if fact.label not in by_label])
+        for group in groups
+    )
+    return [Facts("From the list", listed), *rest]
+
+
 def assumptions_of(request: Request) -> tuple[Facts, Facts, Facts]:
     """List a request's assumptions, without the hours and the price that a year gives."""
     options = request.options

@@ -73,17 +73,16 @@ def site_list_sheets(
     """Make the sheets that follow the data. Each of ``sites`` is an outcome with row and site."""
     headers = [_header(column, display) for column in _RESULTS]
     widths = [6, 28, 24, *(max(len(header) + 4, 15) for header in headers[3:-1]), 100]
-    settings: list[Sequence[str]] = [
+    settings = [
         (fact.label, fact.value, group.caption, fact.remark)
         for group in assumptions
         for fact in group.facts
     ]
-    settings += [("", "", "", ""), (Bold("A column of the list overrides these for its rows."),)]
     return [
         Sheet("Summary", (), _summary(summary, notes, display), (44, 28, *[19] * 7)),
         Sheet("Results", headers, (_row(_RESULTS, site, display) for site in sites), widths),
         Sheet(
-            "Assumptions", ("Assumption", "Value", "Origin", "Remark"), settings, (36, 20, 16, 90)
+            "Assumptions", ("Assumption", "Value", "Origin", "Remark"), settings, (36, 30, 16, 90)
         ),
     ]
 

@@ -168,12 +168,17 @@ def _of_choice(result: Answer, design: Design, display: Display) -> Iterator[Pic
     site_map = result if isinstance(result, SiteMap) else _map_around(result, design)
     if site_map is not None and site_map.designs:
         stage = "Predicted net" if site_map.designs[0].stage == "predicted" else "Net"
+        gap = (
+            "A dash marks a source that has no plant, or whose prediction is too uncertain to "
+            "show. The map command can compute these in full."
+            if site_map.method == "surrogates"
+            else "A dash marks a source for which no plant was found."
+        )
         yield Picture(
             "map",
             "overview" if site_map is result else "choice",
             "Temperature and flow",
-            f"{stage} power and payback of {site_map.concept}, designed for each source. "
-            "A dash marks a source with no result.",
+            f"{stage} power and payback of {site_map.concept}, designed for each source. {gap}",
             partial(choices.draw_map, site_map, display),
             wide=True,
         )
