@@ -21,7 +21,7 @@ from rankine_query.store.paths import SHIPPED
 from rankine_query.store.records.candidate import Candidate
 from rankine_query.store.records.design import Design
 
-SEED = 16180
+SEED = 14142
 OBJECTIVES = {"npv": "NPV", "power": "power"}
 # A design that the physics finds infeasible counts as wholly wrong.
 _INFEASIBLE = [1e-9, 1e-9, -np.inf]
