@@ -79,7 +79,8 @@ def test_sulphur_raises_the_outlet_limit():
 def test_a_preset_needs_no_source(preset):
     request = build_request({"temperature": 400, "flow": 2, "preset": preset.replace("-", " ")})
     assert request.site.stream.is_gas
-    assert "by mole, wet" in request.notes[0]
+    is_wet = "H2O" in dict(request.site.stream.composition)
+    assert request.notes[0].endswith("by mole, wet" if is_wet else "by mole")
 
 
 @pytest.mark.parametrize("typed", [0.035, "3.5%", "35g/kg", "35000ppm", "35800 mg/L"])

@@ -42,6 +42,7 @@ def test_the_workbook_shows_the_datas_numbers_under_readable_headers():
     book = openpyxl.load_workbook(io.BytesIO(screening.to_bytes("xlsx")))
     assert book.sheetnames == ["Sites", "Summary", "Results", "Assumptions"]
     assert book.active["A2"].value == screening.verdict
+    assert repr(screening) == f"<Screening: {screening.verdict} (warnings: 0)>"
     first = {header.value: cell for header, cell in book["Results"].iter_cols(max_row=2)}
     record = screening.records()[0]
     assert first["Site"].value == "Engine hall"

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -123,18 +123,18 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None else float(f"{value:.7g}")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Screening:
     """One outcome for each row of a list, in the list's order.
 
     ``notes`` say how the file was understood, and what was assumed for its sites.
     """
 
-    reader: SiteReader = field(repr=False)
-    outcomes: list[Outcome] = field(repr=False)
+    reader: SiteReader
+    outcomes: list[Outcome]
     notes: list[str]
     refined: bool
-    finance: Finance = field(repr=False)
+    finance: Finance
     units: str = "si"
 
     def __post_init__(self) -> None:
@@ -214,6 +214,9 @@ class Screening:
             message = f"{error}. The result is saved as {spare}"
             raise InputError(message, "output", code="saved_elsewhere") from None
         write_result(target, content)
+
+    def __repr__(self) -> str:
+        return f"<Screening: {self.verdict} (warnings: {len(self.warnings)})>"
 
     def _repr_html_(self) -> str:
         from rankine_query.query.report.markup import site_list_html

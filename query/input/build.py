@@ -67,7 +67,7 @@ def build_request(options: Mapping[str, Any], command: str | None = None) -> Req
     that fix the evaporation mean ``evaluate``.
 
     >>> build_request({"source": "air", "temperature": 300, "flow": 2}).notes[0]
-    'air is taken as dry: N2 78.1 %, O2 21 %, Ar 0.92 % by mole, wet'
+    'air is taken as dry: N2 78.1 %, O2 21 %, Ar 0.92 % by mole'
     """
     typed = stated_options(options)
     refuse_year_options(typed)  # query.year takes them out before it calls this

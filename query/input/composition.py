@@ -80,7 +80,7 @@ def read_composition(
             in_gas = f"{1e6 * shares['SO2']:.4g} ppm by mole, wet"
             notes.add(name, f"{name} {typed[name]} is taken as SO2 in the gas: {in_gas}")
     if origin:
-        text = f"{origin}: {_describe(shares)} by mole, wet"
+        text = f"{origin}: {_describe(shares)} by mole{', wet' if shares.get('H2O') else ''}"
         summary = "" if "composition" in typed else summary or origin
         notes.insert(0, Note(text, "gas_composition", "composition", summary))
     return tuple((name, shares[name]) for name in MOLAR_MASS_KG_MOL if shares.get(name)), (*notes,)
