@@ -100,21 +100,39 @@ def _compared(name: str, ids: Counter[str], undisturbed: Counter[str]) -> list[F
     ]
 
 
+def _killed_after(home: Path, cases: int, seconds: float) -> bool:
+    """Resume the campaign and kill it. Return whether it was still running."""
+    with _start(home, cases) as run:
+        time.sleep(seconds)
+        running = run.poll() is None
+        run.kill()
+    return running
+
+
 def _killed_at_random(
     home: Path, cases: int, first_file_s: float, undisturbed: Counter[str]
 ) -> list[Figure]:
-    """Kills fall around the first write, so that some runs store something and some do not."""
-    rng, struck = random.Random(0), 0
-    for _ in range(KILLS):
-        with _start(home, cases) as run:
-            time.sleep(rng.uniform(0.5, 1.5) * first_file_s)
-            struck += run.poll() is None
-            run.kill()
-    kept = len(CaseStore(home, shipped=False).case_ids())
+    """Kills fall around the first write, so that some runs store something and some do not.
+
+    A fast machine finishes a campaign before it is killed often enough, and then begins another.
+    """
+    rng, struck, kept = random.Random(0), 0, 0
+    found: Counter[str] = Counter()
+    expected: Counter[str] = Counter()
+    for campaign in range(KILLS):
+        store = home / str(campaign)
+        while struck < KILLS and _killed_after(store, cases, rng.uniform(0.5, 1.5) * first_file_s):
+            struck += 1
+            kept = max(kept, len(CaseStore(store, shipped=False).case_ids()))
+        ids = _ids_at_end(store, _start(store, cases))
+        found.update({f"{campaign} {case}": times for case, times in ids.items()})
+        expected.update({f"{campaign} {case}": times for case, times in undisturbed.items()})
+        if struck == KILLS:
+            break
     return [
         Figure("Killed run: kills that struck", struck, at_least=KILLS),
-        Figure("Killed run: cases kept before the last resumption", kept, at_least=1),
-        *_compared("Killed run", _ids_at_end(home, _start(home, cases)), undisturbed),
+        Figure("Killed run: most cases that outlived a kill", kept, at_least=1),
+        *_compared("Killed run", found, expected),
     ]
 
 
