@@ -22,7 +22,7 @@ ROWS = 10_000
 FIRST_RELEASE = "15e24ff"
 
 
-def _write_sites(path: Path, rows: int) -> None:
+def write_sites(path: Path, rows: int) -> None:
     """Sites that all differ, with units to convert and a flue gas to work out for each."""
     draw = random.Random(0)
     with path.open("w", newline="", encoding="utf-8") as file:
@@ -57,16 +57,16 @@ def run(rows: int = ROWS) -> list[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         first = _first_release(folder / "first")
-        _write_sites(folder / "sites.csv", 10)
+        write_sites(folder / "sites.csv", 10)
         for program in (first, PROGRAM):
             _screen(folder, "csv", program)  # so that Python has compiled it
-        _write_sites(folder / "sites.csv", rows)
+        write_sites(folder / "sites.csv", rows)
         first_seconds, _ = _screen(folder, "csv", first)
         seconds, _ = _screen(folder, "csv")
         with (folder / "designs.csv").open(newline="", encoding="utf-8-sig") as file:
             designed = sum(row["status"] == "ok" for row in csv.DictReader(file))
         xlsx_seconds, _ = _screen(folder, "xlsx")
-        _write_sites(folder / "sites.csv", 10 * rows)
+        write_sites(folder / "sites.csv", 10 * rows)
         tenfold_seconds, peak_mb = _screen(folder, "csv")
     return [
         Figure(f"`batch`, {rows:,} sites", seconds, "s"),
