@@ -226,9 +226,10 @@ class Screening:
     def _sheets(self) -> list[workbook.Sheet]:
         place, defaults = site_namer(self.reader), self.reader.defaults
         sites = (place(at) | outcome for at, outcome in enumerate(self.outcomes))
-        common = overview.assumptions(self.finance, build_assumptions(defaults), defaults.keys())
         headers = {column.option: column.header for column in self.reader.columns}
-        settings = overview.with_columns(common, headers)
+        settings = overview.site_list_assumptions(
+            self.finance, build_assumptions(defaults), defaults.keys(), headers
+        )
         return workbook.site_list_sheets(sites, self.summary(), self.notes, settings, self.display)
 
     def _headers(self, units: str) -> list[str]:

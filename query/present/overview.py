@@ -190,12 +190,14 @@ def site_list(summary: Mapping[str, Any], display: Display) -> list[Table]:
     ]
 
 
-def assumptions(
+def _settings(
     finance: Finance, engineering: Assumptions, stated: Collection[str]
-) -> tuple[Facts, Facts, Facts]:
-    """List what the user stated, the defaults that matter most, and all other defaults."""
+) -> dict[str, dict[str, Fact]]:
+    """Group the options, by name, into stated ones, the chief defaults and all other defaults."""
     values = settings_to_dict(finance) | engineering.to_dict()
-    own, chief, others = [], [], []
+    own: dict[str, Fact] = {}
+    chief: dict[str, Fact] = {}
+    others: dict[str, Fact] = {}
     for option in options_for("recommend"):
         value = values.get(option.key)
         if option.group not in ("finance", "assumptions") or value is None:
@@ -205,37 +207,42 @@ def assumptions(
             shown = Display.of(finance).stated("price", value)
         if option.name in stated or (value != option.default and option.name != "losses"):
             usual = setting_text(option.default, option.unit) or "worked out"
-            own.append(Fact(label, shown, f"The default is {usual}." * (value != option.default)))
+            remark = f"The default is {usual}." * (value != option.default)
+            own[option.name] = Fact(label, shown, remark)
         elif option.name in _ALWAYS_TOLD:
-            chief.append(Fact(label, shown, wording.sentence_case(option.help)))
+            chief[option.name] = Fact(label, shown, wording.sentence_case(option.help))
         else:
-            others.append(Fact(label, shown))
-    return Facts("Stated", own), Facts("Assumed", chief), Facts("Other defaults", others)
+            others[option.name] = Fact(label, shown)
+    return {"Stated": own, "Assumed": chief, "Other defaults": others}
 
 
-def with_columns(groups: Sequence[Facts], headers: Mapping[str, str]) -> list[Facts]:
-    """Put first the assumptions that a site list states. ``headers`` names each option's column."""
-    by_label = {wording.title(option): header for option, header in headers.items()}
-    listed = [
-        Fact(fact.label, f"Column {header!r}", f"A row with an empty cell takes {fact.value}.")
-        for group in groups
-        for fact in group.facts
-        if (header := by_label.get(fact.label)) is not None
+def _without(groups: Mapping[str, Mapping[str, Fact]], names: Collection[str]) -> list[Facts]:
+    return [
+        Facts(caption, [fact for name, fact in group.items() if name not in names])
+        for caption, group in groups.items()
     ]
-    rest = (
-        group._replace(facts=[fact for fact in group.facts if fact.label not in by_label])
-        for group in groups
-    )
-    return [Facts("From the list", listed), *rest]
 
 
-def assumptions_of(request: Request) -> tuple[Facts, Facts, Facts]:
+def site_list_assumptions(
+    finance: Finance, engineering: Assumptions, stated: Collection[str], headers: Mapping[str, str]
+) -> list[Facts]:
+    """List a site list's assumptions, starting with those that its columns state.
+
+    ``headers`` names each option's column.
+    """
+    groups = _settings(finance, engineering, stated)
+    listed = [
+        Fact(label, f"Column {headers[name]!r}", f"A row with an empty cell takes {value}.")
+        for group in groups.values()
+        for name, (label, value, _) in group.items()
+        if name in headers
+    ]
+    return [Facts("From the list", listed), *_without(groups, headers)]
+
+
+def assumptions_of(request: Request) -> list[Facts]:
     """List a request's assumptions, without the hours and the price that a year gives."""
     options = request.options
-    of_year = ("Hours",) * bool(options.keys() & {"profile", "availability"})
-    of_year += ("Price",) * ("prices" in options)
-    own, chief, others = (
-        group._replace(facts=[fact for fact in group.facts if fact.label not in of_year])
-        for group in assumptions(request.finance, request.assumptions, options)
-    )
-    return own, chief, others
+    of_year = ("hours",) * bool(options.keys() & {"profile", "availability"})
+    of_year += ("price",) * ("prices" in options)
+    return _without(_settings(request.finance, request.assumptions, options), of_year)
