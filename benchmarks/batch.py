@@ -23,7 +23,7 @@ FIRST_RELEASE = "15e24ff"
 
 
 def write_sites(path: Path, rows: int) -> None:
-    """Sites that all differ, with units to convert and a flue gas to work out for each."""
+    """Write sites that all differ, with units to convert and a flue gas to work out for each."""
     draw = random.Random(0)
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)

@@ -16,7 +16,7 @@ from rankine_query.query.finance.odds import input_ranges, odds
 
 
 def _added_percent(work: Callable[[], object], runs: int) -> float:
-    """Return the time spent on the odds, over the time of the rest of the work."""
+    """Return the time spent on the odds, in percent of the time spent on all other work."""
     spent_s: list[float] = []
 
     def timed(function: Callable[..., object]) -> Callable[..., object]:

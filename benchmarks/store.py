@@ -93,10 +93,12 @@ def _ids_at_end(home: Path, run: subprocess.Popen[bytes]) -> Counter[str]:
     return Counter(case_id for column in columns for case_id in column.to_pylist())
 
 
-def _compared(name: str, ids: Counter[str], undisturbed: Counter[str]) -> list[Figure]:
+def _compared(name: str, campaigns: list[Counter[str]], undisturbed: Counter[str]) -> list[Figure]:
+    lost = sum((undisturbed - ids).total() for ids in campaigns)
+    extra = sum((ids - undisturbed).total() for ids in campaigns)
     return [
-        Figure(f"{name}: cases lost", (undisturbed - ids).total(), at_most=0),
-        Figure(f"{name}: cases twice or foreign", (ids - undisturbed).total(), at_most=0),
+        Figure(f"{name}: cases lost", lost, at_most=0),
+        Figure(f"{name}: cases twice or foreign", extra, at_most=0),
     ]
 
 
@@ -112,27 +114,25 @@ def _killed_after(home: Path, cases: int, seconds: float) -> bool:
 def _killed_at_random(
     home: Path, cases: int, first_file_s: float, undisturbed: Counter[str]
 ) -> list[Figure]:
-    """Kills fall around the first write, so that some runs store something and some do not.
+    """Kill and resume campaigns, and compare what they store with the undisturbed run.
 
+    Kills fall around the first write, so that some runs store something and some do not.
     A fast machine finishes a campaign before it is killed often enough, and then begins another.
     """
     rng, struck, kept = random.Random(0), 0, 0
-    found: Counter[str] = Counter()
-    expected: Counter[str] = Counter()
+    campaigns = []
     for campaign in range(KILLS):
         store = home / str(campaign)
         while struck < KILLS and _killed_after(store, cases, rng.uniform(0.5, 1.5) * first_file_s):
             struck += 1
             kept = max(kept, len(CaseStore(store, shipped=False).case_ids()))
-        ids = _ids_at_end(store, _start(store, cases))
-        found.update({f"{campaign} {case}": times for case, times in ids.items()})
-        expected.update({f"{campaign} {case}": times for case, times in undisturbed.items()})
+        campaigns.append(_ids_at_end(store, _start(store, cases)))
         if struck == KILLS:
             break
     return [
         Figure("Killed run: kills that struck", struck, at_least=KILLS),
         Figure("Killed run: most cases that outlived a kill", kept, at_least=1),
-        *_compared("Killed run", found, expected),
+        *_compared("Killed run", campaigns, undisturbed),
     ]
 
 
@@ -147,7 +147,7 @@ def _with_a_lost_worker(home: Path, cases: int, undisturbed: Counter[str]) -> li
         left = undisturbed.total() - len(CaseStore(home, shipped=False).case_ids())
         return [
             Figure("Dask run: cases left when one of two workers was killed", left, at_least=1),
-            *_compared("Dask run", _ids_at_end(home, run), undisturbed),
+            *_compared("Dask run", [_ids_at_end(home, run)], undisturbed),
         ]
 
 
